@@ -1,4 +1,4 @@
-/** The limit for one post a delivery: signed keep-alive posts to sockets that are known beforehand, and nothing else. */
+/** One post a delivery with `node:http`: signed keep-alive posts to sockets that are known beforehand, and nothing else. */
 import { Agent, request } from 'node:http';
 import { forEachLimited, PARALLEL_CALLS } from '../../layers/runtime/platform/concurrency';
 import { createPostSigner, lambdaSigning } from '../../layers/runtime/platform/signing';

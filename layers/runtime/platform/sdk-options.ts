@@ -5,7 +5,7 @@ import { backOff, SECOND } from './time';
 
 export const MAX_ATTEMPTS = 7;
 /** For each host, as the SDK has it. */
-const MAX_SOCKETS = 50;
+export const MAX_SOCKETS = 50;
 
 interface RetryToken {
   getRetryCount(): number;

@@ -2,15 +2,15 @@ import type { Agent, ClientRequest } from 'node:http';
 import { SECOND } from './time';
 
 /** AWS answers in milliseconds. This leaves even a function with a 10 s timeout the time to try again. */
-const SILENCE_MS = 4 * SECOND;
+export const SILENCE_MS = 4 * SECOND;
 /** Lambda drops idle connections, so an old one is not worth trying. */
-const IDLE_MS = 30 * SECOND;
+export const IDLE_MS = 30 * SECOND;
 
 /** Node calls this for each request, but its types leave it out. */
 type Pool = Agent & { addRequest(request: ClientRequest, ...rest: unknown[]): void };
 
 /**
- * Kept-alive sockets for a function that is frozen between invocations. A frozen function cannot notice that its
+ * The SDK's kept-alive sockets, in a function that is frozen between invocations. It cannot notice then that its
  * sockets were closed, and finds out one failed request at a time. So the first failure drops all the idle ones.
  */
 export function createSocketPool(transport: { Agent: typeof Agent }, maxSockets: number): Agent {
@@ -31,6 +31,6 @@ export function createSocketPool(transport: { Agent: typeof Agent }, maxSockets:
 }
 
 /** The SDK retries an error with this code. */
-function silenceError(): Error {
+export function silenceError(): Error {
   return Object.assign(new Error(`AWS did not answer within ${SILENCE_MS} ms.`), { code: 'ETIMEDOUT' });
 }

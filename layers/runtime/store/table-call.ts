@@ -1,12 +1,11 @@
 /**
  * A DynamoDB call without the SDK, for the calls that every frame and every send make. The SDK's middleware costs
- * several times the CPU of the request itself. It shares the SDK clients' sockets and their back-off.
+ * several times the CPU of the request itself. It backs off as the SDK clients do.
  */
-import http from 'node:http';
-import https from 'node:https';
-import { urlToHttpOptions } from 'node:url';
 import { lazy } from '../platform/concurrency';
-import { MAX_ATTEMPTS, SDK_OPTIONS } from '../platform/sdk-options';
+import { HttpClient } from '../platform/http-client';
+import type { Reply } from '../platform/http-socket';
+import { MAX_ATTEMPTS, MAX_SOCKETS } from '../platform/sdk-options';
 import { createCallSigner, lambdaSigning, type CallSigner } from '../platform/signing';
 import { backOff } from '../platform/time';
 import { fromItem, toItem, type Item } from './attribute-values';
@@ -41,10 +40,8 @@ const table = lazy(() => {
   const url = new URL(
     AWS_ENDPOINT_URL_DYNAMODB || AWS_ENDPOINT_URL || `https://dynamodb.${region}.${domain}`,
   );
-  const { httpAgent, httpsAgent } = SDK_OPTIONS.requestHandler;
-  const [transport, agent] = url.protocol === 'https:' ? [https, httpsAgent] : [http, httpAgent];
-  const target = { ...urlToHttpOptions(url), method: 'POST', agent };
-  return { target, transport, signing: { service: 'dynamodb', host: url.host, region, credentials } };
+  const signing = { service: 'dynamodb', host: url.host, region, credentials };
+  return { client: new HttpClient(url, MAX_SOCKETS), signing };
 });
 
 /** False when the function is told to use a FIPS or dual-stack endpoint, which only the SDK knows. */
@@ -87,26 +84,13 @@ function decode(text: string): Output {
   };
 }
 
-interface Reply {
-  readonly status: number;
-  readonly text: string;
-}
-
 function exchange(operation: Operation, body: string): Promise<Reply> {
-  const { target, transport, signing } = table();
+  const { client, signing } = table();
   const sign = (signers[operation] ??= createCallSigner(signing, {
     'content-type': 'application/x-amz-json-1.0',
     'x-amz-target': `DynamoDB_20120810.${operation}`,
   }));
-  return new Promise((resolve, reject) => {
-    const options = { ...target, headers: sign(body, Date.now()) };
-    const request = transport.request(options, (response) => {
-      let text = '';
-      response.setEncoding('utf8').on('data', (chunk: string) => (text += chunk));
-      response.on('end', () => resolve({ status: response.statusCode ?? 500, text })).on('error', reject);
-    });
-    request.on('error', reject).end(body);
-  });
+  return client.post('/', sign(body, Date.now()), body);
 }
 
 function toError({ status, text }: Reply): Error {

@@ -1,15 +1,12 @@
-import type { ClientRequest } from 'node:http';
 import type { Socket } from 'node:net';
 
 /** The open sockets that have carried a request. */
 const pooled = new Set<Socket>();
 
-export function watchSocketOf(request: ClientRequest): void {
-  request.once('socket', (socket) => {
-    if (pooled.has(socket)) return;
-    pooled.add(socket);
-    socket.once('close', () => pooled.delete(socket));
-  });
+export function notePooled(socket: Socket): void {
+  if (pooled.has(socket)) return;
+  pooled.add(socket);
+  socket.once('close', () => pooled.delete(socket));
 }
 
 /** Lambda drops a frozen function's connections and does not tell it: each fails when it is next written to. */

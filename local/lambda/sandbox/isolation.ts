@@ -1,21 +1,16 @@
-import http, { type ClientRequest } from 'node:http';
-import https from 'node:https';
 import Module, { syncBuiltinESMExports } from 'node:module';
 import { Socket } from 'node:net';
 import { sep } from 'node:path';
 import { isAwsHost, isMetadataHost } from './aws-hosts';
-import { watchSocketOf } from './idle-sockets';
-import { current, isStopped, report, warnOfUnawaitedWork } from './invocation';
-import { HOPS_HEADER } from './messages';
+import { current, isStopped, report } from './invocation';
+import { watchRequests } from './requests';
 
 /** Makes this thread behave as a Lambda does. It catches mistakes, and is no defence against hostile code. */
 export function isolate(folders: readonly string[], reachesAws: boolean): void {
   confineModules(folders);
   captureOutput();
   keepAwayFrom((host) => isMetadataHost(host) || (!reachesAws && isAwsHost(host)));
-  watchRequests(http);
-  watchRequests(https);
-  watchFetch();
+  watchRequests();
   syncBuiltinESMExports();
 }
 
@@ -54,39 +49,5 @@ function keepAwayFrom(isBarred: (host: string) => boolean): void {
     );
     process.nextTick(() => this.destroy(error));
     return Object.assign(this, { connecting: true });
-  };
-}
-
-function watchRequests(client: typeof http | typeof https): void {
-  const request = client.request as (...args: unknown[]) => ClientRequest;
-  client.request = (...args: unknown[]): ClientRequest => {
-    const invocation = current.getStore();
-    if (!invocation) return request(...args);
-    // A request that never gets a connection: the invocation goes no further, and affects nothing.
-    if (isStopped(invocation)) return new http.ClientRequest({ createConnection: () => undefined });
-    if (invocation.hasReturned) warnOfUnawaitedWork(invocation);
-
-    const outgoing = request(...args);
-    watchSocketOf(outgoing);
-    if (!outgoing.headersSent && outgoing.hasHeader('x-amz-target'))
-      outgoing.setHeader(HOPS_HEADER, invocation.hops);
-    let open = true;
-    const settle = (): void => {
-      if (open) invocation.unanswered--;
-      open = false;
-    };
-    invocation.unanswered++;
-    return outgoing.prependListener('response', settle).on('close', settle);
-  };
-  client.get = (...args: unknown[]): ClientRequest => (client.request as typeof request)(...args).end();
-}
-
-function watchFetch(): void {
-  const { fetch } = globalThis;
-  globalThis.fetch = (...args) => {
-    const invocation = current.getStore();
-    if (isStopped(invocation)) return new Promise(() => undefined);
-    if (invocation?.hasReturned) warnOfUnawaitedWork(invocation);
-    return fetch(...args);
   };
 }
