@@ -107,6 +107,11 @@ function stopSocketTimeouts(): void {
     dueAt.set(this, now() + ms);
     return arm.call(this, ms, callback);
   };
+  // Each read and write starts the wait again.
+  sockets._unrefTimer = function () {
+    dueAt.set(this, now() + (this.timeout ?? 0));
+    restart.call(this);
+  };
   sockets._onTimeout = function () {
     (remainingUntil(dueAt.get(this) ?? 0) > 0 ? restart : fire).call(this);
   };
