@@ -3,6 +3,7 @@
  * frames pile up asks for a vigil: that the holder go on reading the inbox unprompted. While that lasts, it parks
  * each frame with one call. This memory only saves calls: an instance that lacks it parks in the usual way.
  */
+import { Recent } from '../../platform/recent';
 import { reportServiceError } from '../../platform/telemetry';
 import { SECOND } from '../../platform/time';
 import { askForVigil, type Inbox } from '../../store/inbox';
@@ -14,17 +15,11 @@ const RAPID = { frames: 5, withinMs: 350 };
 /** A table that keeps up answers in a few milliseconds. */
 const SLOW_MS = 50;
 
-/** The connection that has been quiet longest comes first. */
-const crowds = new Map<string, Crowd>();
+const crowds = new Recent<Crowd>(VIGIL_MS);
 
 /** Call it once for each frame. */
 export function joinCrowd(connectionId: string): Crowd {
-  for (const [id, crowd] of crowds) {
-    if (!crowd.isStale) break;
-    crowds.delete(id);
-  }
   const crowd = crowds.get(connectionId) ?? new Crowd();
-  crowds.delete(connectionId);
   crowds.set(connectionId, crowd);
   crowd.noteArrival();
   return crowd;
@@ -44,10 +39,6 @@ export class Crowd {
   /** After a try at the inbox's row. While the table is slow, a row that has begun to fill will soon be full. */
   noteAttempt(inbox: Inbox | undefined, startedAt: number): void {
     this.hasBacklog = !inbox || (inbox.frames.size > 1 && isSlowSince(startedAt));
-  }
-
-  get isStale(): boolean {
-    return Date.now() - (this.arrivals[0] ?? 0) > VIGIL_MS;
   }
 
   get isDense(): boolean {

@@ -3,6 +3,7 @@
  * may cost no call, which leaves this instance's memory to notice. It is only a hint: an instance that has not
  * noticed answers with one more Ping, and a client that merely pings quickly loses nothing by the other answer.
  */
+import { Recent } from '../../platform/recent';
 import { SECOND } from '../../platform/time';
 import { PING } from '../../protocol/fixed-records';
 import { json } from '../../protocol/json';
@@ -15,19 +16,12 @@ const EMPTY_ACK = json.write({ type: MessageType.Ack, sequenceId: 0 });
 const MAX_PINGS = 3;
 const PERIOD_MS = 5 * SECOND;
 
-/** When each socket was lately answered with a Ping. The socket that has been silent longest comes first. */
-const answered = new Map<string, number[]>();
+/** When each socket was lately answered with a Ping. */
+const answered = new Recent<number[]>(PERIOD_MS);
 
 export function answerPing(socket: string, sentAt: number): Buffer {
   const now = Date.now();
-  const isRecent = (at: number): boolean => at > now - PERIOD_MS;
-  for (const [other, times] of answered) {
-    if (times.some(isRecent)) break;
-    answered.delete(other);
-  }
-
-  const times = answered.get(socket)?.filter(isRecent) ?? [];
-  answered.delete(socket);
+  const times = answered.get(socket)?.filter((at) => at > now - PERIOD_MS) ?? [];
   answered.set(socket, [...times, now].slice(0, MAX_PINGS));
   // A ping that was sent before those answers is no reply to them.
   return times.filter((at) => at <= sentAt).length < MAX_PINGS ? PING : EMPTY_ACK;
