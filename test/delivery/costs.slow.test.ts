@@ -84,18 +84,26 @@ test('a send to a group of 1,200 and 100 groups of 4 reads each page once', asyn
   expect(dynamoDbCalls).toBeLessThan(101 * (3 + 2 * 4) + 50);
 });
 
-test('a stateful delivery takes 3 write units and its Ack 2, and a ping takes none', async () => {
-  const user = uniqueName('user');
-  const socket = await connectRaw(service, { user, stateful: true });
-  const answered = (message) => () => {
-    const frames = socket.frames.length;
-    socket.send(message);
-    return until(() => socket.frames.length > frames);
-  };
-  await answered({ type: 6 })();
-  expect(await costOf(service, () => publish(service, { user }, 'Told', 1))).toMatchObject({
-    writeUnits: 3,
-  });
-  expect(await costOf(service, answered({ type: 8, sequenceId: 1 }))).toMatchObject({ writeUnits: 2 });
-  expect(await costOf(service, answered({ type: 6 }))).toMatchObject({ writeUnits: 0 });
-});
+test.each([
+  [450, 2, 1],
+  [850, 3, 2],
+])(
+  'a stateful delivery of %i characters takes %i write units and its Ack %i, and a ping takes none',
+  async (length, forDelivery, forAck) => {
+    const user = uniqueName('user');
+    const socket = await connectRaw(service, { user, stateful: true });
+    const answered = (message) => () => {
+      const frames = socket.frames.length;
+      socket.send(message);
+      return until(() => socket.frames.length > frames);
+    };
+    await answered({ type: 6 })();
+    expect(await costOf(service, () => publish(service, { user }, 'Told', 'x'.repeat(length)))).toMatchObject(
+      {
+        writeUnits: forDelivery,
+      },
+    );
+    expect(await costOf(service, answered({ type: 8, sequenceId: 1 }))).toMatchObject({ writeUnits: forAck });
+    expect(await costOf(service, answered({ type: 6 }))).toMatchObject({ writeUnits: 0 });
+  },
+);

@@ -47,7 +47,9 @@ describe('stateful reconnect', () => {
     const { connectionId } = socket.negotiated;
     const outbox = async () => (await rowsOf(service, connectionId)).find(({ sk }) => sk === 'outbox');
     const idleOutbox = (isReady) => until(() => outbox().then((row) => !row.lease && isReady(row) && row));
-    const tell = async (value) => {
+    const tell = async (word) => {
+      // Too large to be inline.
+      const value = word.repeat(200);
       await publish(service, { connection: connectionId }, 'Told', value);
       expect(await socket.next()).toMatchObject(invocation('Told', [value]));
     };

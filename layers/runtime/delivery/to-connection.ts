@@ -3,7 +3,8 @@ import { closedAtLimit } from '../connections/closings';
 import { LIMITS } from '../limits';
 import { poll, SECOND } from '../platform/time';
 import type { Address } from '../store/audiences';
-import { append, getOutbox, sizeOf, type Outbox } from '../store/outbox';
+import { append, getOutbox, type Outbox } from '../store/outbox';
+import { sendsIn, sizeOf } from '../store/outbox-entries';
 import type { Bundle } from '../wire/bundles';
 import { outboxLease, postOutbox } from '../wire/post-outbox';
 import { postToSocket, type SendOutcome } from '../wire/post-to-socket';
@@ -50,11 +51,12 @@ async function addToOutbox({ id, transport }: Address, { bytes, count }: Bundle)
 }
 
 function isOverfull(outbox: Outbox): boolean {
-  const { entries, bytes } = loadOf(outbox);
-  return entries > LIMITS.outboxMessages || bytes > LIMITS.outboxBytes;
+  const { sends, bytes } = loadOf(outbox);
+  return sends > LIMITS.outboxMessages || bytes > LIMITS.outboxBytes;
 }
 
-function loadOf({ waiting = new Set(), unacked = [] }: Outbox = {}): { entries: number; bytes: number } {
+function loadOf({ waiting = new Set(), unacked = [] }: Outbox = {}): { sends: number; bytes: number } {
   const entries = [...waiting, ...unacked];
-  return { entries: entries.length, bytes: entries.reduce((sum, entry) => sum + sizeOf(entry), 0) };
+  const total = (of: (entry: string) => number): number => entries.reduce((sum, entry) => sum + of(entry), 0);
+  return { sends: total(sendsIn), bytes: total(sizeOf) };
 }

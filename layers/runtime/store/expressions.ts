@@ -44,6 +44,11 @@ export const either =
   (...conditions: Condition[]): Condition =>
   (name, value) =>
     conditions.map((condition) => condition(name, value)).join(' OR ');
+/** For use in `either`. */
+export const both =
+  (a: Condition, b: Condition): Condition =>
+  (name, value) =>
+    `${a(name, value)} AND ${b(name, value)}`;
 
 /** True while a set has fewer than `limit` members, or has this one already. */
 export const hasRoom =

@@ -1,17 +1,38 @@
 /**
- * Long polling, Server-Sent Events and stateful sockets are reached through an outbox: a row for each message,
- * and one row that lists them. Anyone may append; one reader at a time takes them off the list, in order.
+ * Long polling, Server-Sent Events and stateful sockets are reached through an outbox: one row that lists the
+ * messages, and a row for each that is not inline. Anyone may append; one reader at a time takes them off the list, in order.
  */
-import { sortableId } from '../platform/ids';
+import { mapLimited } from '../platform/concurrency';
+import { Recent } from '../platform/recent';
 import { reportServiceError } from '../platform/telemetry';
+import { SECOND } from '../platform/time';
 import { ROW_LIFETIME_MS } from './connections';
-import { absent, alive, atMost, either, equals, type Clauses } from './expressions';
+import {
+  absent,
+  alive,
+  atMost,
+  both,
+  either,
+  equals,
+  present,
+  type Clauses,
+  type Condition,
+} from './expressions';
 import { connectionKey, type Key } from './keys';
 import { heldBy, type Lease } from './leases';
+import {
+  idOf,
+  inlineEntry,
+  inlineRecords,
+  isApart,
+  isInline,
+  rowEntry,
+  type Message,
+} from './outbox-entries';
 import * as table from './table';
 
 export interface Outbox {
-  /** Entries that no reader has taken. An entry sorts by time, and carries its row's size and number of messages. */
+  /** Entries that no reader has taken. */
   readonly waiting?: ReadonlySet<string>;
   readonly closed?: true;
 
@@ -22,7 +43,7 @@ export interface Outbox {
   /** When the current chain of liveness checks began. */
   readonly watchedSince?: number;
 
-  /** Held while posting to a stateful socket. `entry` is the one whose append took it. */
+  /** Held while posting to a stateful socket. `entry` is the id of the one whose append took it. */
   readonly lease?: Lease & { readonly entry?: string };
   /** The last holder left nothing to post, so the entry that takes the lease next is the next in number. */
   readonly isCaughtUp?: true;
@@ -51,13 +72,15 @@ export type News = Pick<Outbox, 'socket' | 'socketSince' | 'ack' | 'retryAt'>;
 
 const OUTBOX_ROW = 'outbox';
 const MESSAGE = 'message/';
+/** The outboxes that were last found in use. An inline append to one would fail, and be billed all the same. */
+const busy = new Recent<true>(5 * SECOND);
 const keyOf = (id: string): Key => connectionKey(id, OUTBOX_ROW);
-/** A partition takes 1 MB of writes a second, so a socket's large messages each get their own, and their entries a mark. */
-const APART = { mark: '~', bytes: 16 * 1024 };
 const messageKey = (id: string, entry: string): Key => messageKeyIn(keyOf(id).pk, entry);
+const rowsOf = (id: string, entries: readonly string[]): Key[] =>
+  entries.flatMap((entry) => (isInline(entry) ? [] : messageKey(id, entry)));
 
 function messageKeyIn(pk: string, entry: string): Key {
-  return { pk: entry.includes(APART.mark) ? `${pk}/${entry}` : pk, sk: MESSAGE + entry };
+  return { pk: isApart(entry) ? `${pk}/${entry}` : pk, sk: MESSAGE + entry };
 }
 
 export function isOutboxKey({ sk }: Key): boolean {
@@ -68,17 +91,10 @@ export function isMessageKey({ sk }: Key): boolean {
   return sk.startsWith(MESSAGE);
 }
 
-export function sizeOf(entry: string): number {
-  return Number(entry.slice(entry.indexOf('.') + 1));
-}
-
-export function countOf(entry: string): number {
-  return Number(/\*(\d+)/.exec(entry)?.[1] ?? 1);
-}
-
 /** The entry that may have been posted although it is not numbered yet. */
-export function leadingIn({ isCaughtUp, lease }: Outbox): string | undefined {
-  return isCaughtUp && lease?.entry;
+export function leadingIn({ isCaughtUp, lease, waiting = new Set() }: Outbox): string | undefined {
+  const id = isCaughtUp && lease?.entry;
+  return id && [...waiting].find((entry) => entry.startsWith(id));
 }
 
 /** In the order that they must be sent. */
@@ -90,7 +106,7 @@ export function waitingIn(outbox: Outbox): string[] {
 /** Removes rows of a connection. With its outbox go the messages that are kept outside its partition. */
 export function removeRows(rows: readonly (Key & Outbox)[]): Promise<void> {
   const { pk = '', waiting = [], unacked = [] } = rows.find(isOutboxKey) ?? {};
-  const apart = new Set([...waiting, ...unacked].filter((entry) => entry.includes(APART.mark)));
+  const apart = new Set([...waiting, ...unacked].filter(isApart));
   return table.removeAll([...Array.from(apart, (entry) => messageKeyIn(pk, entry)), ...rows]);
 }
 
@@ -107,34 +123,77 @@ export function changeOutbox(id: string, set: Outbox & { expires?: number }): Pr
   return table.update<Outbox>(keyOf(id), { set: { ...set }, when: [alive] });
 }
 
+interface Appended {
+  readonly outbox: Outbox;
+  readonly entry: string;
+}
+
 /** Adds `count` records. With a lease, also takes it if it is free. Undefined when the connection has ended. */
 export async function append(
   id: string,
   bytes: Buffer,
   { count = 1, lease }: { count?: number; lease?: Lease } = {},
-): Promise<{ outbox: Outbox; entry: string } | undefined> {
-  const mark = lease && bytes.length > APART.bytes ? APART.mark : '';
-  const entry = `${sortableId()}${mark}${count > 1 ? `*${count}` : ''}.${bytes.length}`;
-  await table.put({ ...messageKey(id, entry), bytes, expires: table.expiresIn(ROW_LIFETIME_MS) });
+): Promise<Appended | undefined> {
+  const appended = lease && !busy.get(id) && (await appendInline(id, bytes, count, lease));
+  if (appended) return appended;
+
+  const entry = rowEntry(bytes, count, lease !== undefined);
+  await saveMessages(id, [{ entry, bytes }]);
+  const listed = await list(id, entry, lease);
+  if (!listed) await removeMessages(id, [entry]);
+  else if (lease) busy.set(id, leadingIn(listed.outbox) !== entry || undefined);
+  return listed;
+}
+
+/** Undefined unless the records are small and the outbox is idle. */
+async function appendInline(
+  id: string,
+  bytes: Buffer,
+  count: number,
+  lease: Lease,
+): Promise<Appended | undefined> {
+  const entry = inlineEntry(bytes, count);
+  // A missing row shows that an entry was listed twice. With no row, only holding the lease makes a retry safe.
+  const takesLease = either(both(present('isCaughtUp'), absent('lease')), heldBy(lease.holder));
+  return entry === undefined ? undefined : list(id, entry, lease, takesLease);
+}
+
+async function list(
+  id: string,
+  entry: string,
+  lease?: Lease,
+  when?: Condition,
+): Promise<Appended | undefined> {
   const outbox = await table.update<Outbox>(keyOf(id), {
     add: { waiting: new Set([entry]), signals: 1 },
-    initial: lease && { lease: { ...lease, entry } },
-    when: [alive, absent('closed')],
+    initial: lease && { lease: { ...lease, entry: idOf(entry) } },
+    when: [alive, absent('closed'), when],
   });
-  if (!outbox) await removeMessages(id, [entry]);
   return outbox && { outbox, entry };
+}
+
+export async function saveMessages(id: string, messages: readonly Message[]): Promise<void> {
+  await mapLimited(messages, ({ entry, bytes }) =>
+    table.put({ ...messageKey(id, entry), bytes, expires: table.expiresIn(ROW_LIFETIME_MS) }),
+  );
 }
 
 /** The messages that are still there, by entry and in the order given. */
 export async function readMessages(id: string, entries: readonly string[]): Promise<Map<string, Buffer>> {
-  const rows = await table.getAll<{ bytes: Uint8Array }>(entries.map((entry) => messageKey(id, entry)));
-  return new Map(rows.map(({ sk, bytes }) => [sk.slice(MESSAGE.length), Buffer.from(bytes)]));
+  const rows = await table.getAll<{ bytes: Uint8Array }>(rowsOf(id, entries));
+  const stored = new Map(rows.map(({ sk, bytes }) => [sk.slice(MESSAGE.length), Buffer.from(bytes)]));
+  return new Map(
+    entries.flatMap((entry): [string, Buffer][] => {
+      const bytes = isInline(entry) ? inlineRecords(entry) : stored.get(entry);
+      return bytes ? [[entry, bytes]] : [];
+    }),
+  );
 }
 
 /** Never fails: the messages are off the list by now, and a reader that gave up here would lose them. */
 export function removeMessages(id: string, entries: readonly string[]): Promise<void> {
   return table
-    .removeAll(entries.map((entry) => messageKey(id, entry)))
+    .removeAll(rowsOf(id, entries))
     .catch((error: unknown) => reportServiceError('Could not remove messages that have been sent', error));
 }
 

@@ -9,6 +9,7 @@ import { SECOND } from '../platform/time';
 import { hasRunOut, leaseFor, type Lease } from '../store/leases';
 import * as outboxes from '../store/outbox';
 import type { News, Outbox } from '../store/outbox';
+import { countOf, joinInline } from '../store/outbox-entries';
 import { recordsIn, type Bundle } from './bundles';
 import { postNumbered } from './post-numbered';
 
@@ -124,8 +125,11 @@ class Turn {
 
       goOnIn = this.pauseMs ?? (isIdle ? undefined : 0);
       const rest = this.pauseMs !== undefined && { retryAt: Date.now() + this.pauseMs - SKEW_MS };
+      const { entries: unacked, joined } = joinInline(numbers.unacked);
+      await outboxes.saveMessages(id, joined);
       const release = {
-        ...numbers,
+        acked: numbers.acked,
+        unacked,
         ...this.state,
         ...rest,
         isCaughtUp: isCaughtUp || undefined,
@@ -137,6 +141,12 @@ class Turn {
         break;
       }
       this.outbox = await outboxes.getOutbox(id);
+      // If the lease has gone, the release may have been applied after all, and its rows are needed.
+      const unused = this.outbox?.lease?.holder === this.holder ? joined : [];
+      await outboxes.removeMessages(
+        id,
+        unused.map(({ entry }) => entry),
+      );
     }
     return goOnIn;
   }
@@ -211,8 +221,8 @@ function applyAck({ unacked = [], acked = 0, ack = 0 }: Outbox): {
 } {
   const confirmed: string[] = [];
   for (const entry of unacked) {
-    if (acked + outboxes.countOf(entry) > ack) break;
-    acked += outboxes.countOf(entry);
+    if (acked + countOf(entry) > ack) break;
+    acked += countOf(entry);
     confirmed.push(entry);
   }
   return { confirmed, acked, unacked: unacked.slice(confirmed.length) };
@@ -229,5 +239,5 @@ function toBundles(records: Map<string, Buffer>): Bundle[] {
 }
 
 function countIn(entry: string): { count: number } {
-  return { count: outboxes.countOf(entry) };
+  return { count: countOf(entry) };
 }

@@ -7,6 +7,7 @@ import { claimConnection, getConnection, type Connection } from '../../store/con
 import { freeSlot } from '../../store/held-slots';
 import * as outboxes from '../../store/outbox';
 import type { Outbox } from '../../store/outbox';
+import { sizeOf } from '../../store/outbox-entries';
 import { alreadyUsed } from '../connection-tokens';
 import { keepWatch } from './liveness';
 import { requireSlot } from './slots';
@@ -64,7 +65,7 @@ export class OutboxReader {
     const entries = outboxes
       .waitingIn(outbox)
       .slice(0, MAX_TAKE_MESSAGES)
-      .filter((entry) => (bytes += outboxes.sizeOf(entry)) <= MAX_TAKE_BYTES);
+      .filter((entry) => (bytes += sizeOf(entry)) <= MAX_TAKE_BYTES);
     if (entries.length === 0) return outbox.closed ? undefined : Buffer.alloc(0);
 
     const records = await outboxes.readMessages(id, entries);
