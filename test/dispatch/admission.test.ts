@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { admitFrame } from '../../layers/runtime/dispatch/inbox/admission';
-import { nextLookAt, orderOf, readyAt, sentAtOf } from '../../layers/runtime/dispatch/inbox/order';
+import { arrivalOf, nextLookAt, orderOf, readyAt, sentAtOf } from '../../layers/runtime/dispatch/inbox/order';
 import { patienceFor, readFrame } from '../../layers/runtime/dispatch/inbox/reading';
 import { parseState } from '../../layers/runtime/dispatch/inbox/state';
 import { json } from '../../layers/runtime/protocol/json';
@@ -120,10 +120,10 @@ test.each([
 });
 
 test('a frame waits for the window, and longer while its neighbours are still arriving late', () => {
-  const first = { order: at(1000), seenAt: 1005 };
+  const first = arrivalOf(at(1000), 1005);
   expect(readyAt(first, [first], 50, 0)).toBe(1060);
-  expect(readyAt(first, [first, { order: at(1010), seenAt: 1100 }], 50, 0)).toBe(1240);
-  expect(readyAt(first, [first, { order: at(1090), seenAt: 1100 }], 50, 0)).toBe(1060);
+  expect(readyAt(first, [first, arrivalOf(at(1010), 1100)], 50, 0)).toBe(1240);
+  expect(readyAt(first, [first, arrivalOf(at(1090), 1100)], 50, 0)).toBe(1060);
   expect(readyAt(first, [first], 0, 0)).toBe(1005);
 });
 
@@ -132,7 +132,7 @@ test.each([10, 25, 50, 100])('frames that come every %i ms do not wait ever long
   const pending = [];
   let longestWait = 0;
   for (let now = 5; coming.length + pending.length > 0;) {
-    while (coming[0] && sentAtOf(coming[0]) + 5 <= now) pending.push({ order: coming.shift(), seenAt: now });
+    while (coming[0] && sentAtOf(coming[0]) + 5 <= now) pending.push(arrivalOf(coming.shift(), now));
     while (pending[0] && readyAt(pending[0], pending, 50, 0) <= now)
       longestWait = Math.max(longestWait, now - sentAtOf(pending.shift().order));
     now = pending[0] ? nextLookAt(readyAt(pending[0], pending, 50, 0), pending, now) : now + 1;

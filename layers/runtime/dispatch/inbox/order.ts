@@ -26,6 +26,12 @@ export interface Arrival {
   readonly order: string;
   /** When the lease holder first saw it. */
   readonly seenAt: number;
+  /** Read from its order once, because each frame of a backlog is compared with all the others. */
+  readonly sentAt: number;
+}
+
+export function arrivalOf(order: string, seenAt: number): Arrival {
+  return { order, seenAt, sentAt: sentAtOf(order) };
 }
 
 /**
@@ -49,9 +55,9 @@ export function readyAt(
 ): number {
   const maxLag = pending.length > 1 ? MAX_LAG_MS.together : MAX_LAG_MS.alone;
   const quietAt = (frame: Arrival): number =>
-    frame.seenAt + Math.min(Math.max(frame.seenAt - sentAtOf(frame.order), 0), maxLag) + windowMs;
+    frame.seenAt + Math.min(Math.max(frame.seenAt - frame.sentAt, 0), maxLag) + windowMs;
   const neighbours = pending.filter(
-    (frame) => frame.order !== END && sentAtOf(frame.order) <= sentAtOf(first.order) + windowMs,
+    (frame) => frame.sentAt <= first.sentAt + windowMs && frame.order !== END,
   );
   return Math.max(first.seenAt + patienceMs, ...(windowMs > 0 ? neighbours.map(quietAt) : []));
 }

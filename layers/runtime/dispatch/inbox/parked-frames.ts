@@ -7,7 +7,7 @@ import {
   type Progress,
 } from '../../store/inbox';
 import type { Key } from '../../store/keys';
-import type { Arrival } from './order';
+import { arrivalOf, type Arrival } from './order';
 import type { InboxState } from './state';
 
 /** One write names the frames that it removes, and an expression holds 4 KB. */
@@ -17,7 +17,7 @@ const MAX_REMOVALS = 200;
 export class ParkedFrames {
   private inRow: Frames = new Map();
   private overflow = new Map<string, Parked>();
-  private readonly seenAt = new Map<string, number>();
+  private readonly seen = new Map<string, Arrival>();
   private readonly loaded = new Map<string, Buffer>();
   private readonly admitted: Set<string>;
 
@@ -34,13 +34,13 @@ export class ParkedFrames {
     if (overflow) this.overflow = new Map(overflow);
     if (!isWhole) return;
     for (const order of [...frames.keys(), ...this.overflow.keys()])
-      if (!this.seenAt.has(order)) this.seenAt.set(order, Date.now());
+      if (!this.seen.has(order)) this.seen.set(order, arrivalOf(order, Date.now()));
   }
 
   /** The frames yet to be admitted, in order. */
   pending(): Arrival[] {
-    const waiting = [...this.seenAt].filter(([order]) => !this.admitted.has(order));
-    return waiting.map(([order, seenAt]) => ({ order, seenAt })).sort((a, b) => (a.order < b.order ? -1 : 1));
+    const waiting = [...this.seen.values()].filter(({ order }) => !this.admitted.has(order));
+    return waiting.sort((a, b) => (a.order < b.order ? -1 : 1));
   }
 
   hasOverflowed(order: string): boolean {
@@ -78,7 +78,7 @@ export class ParkedFrames {
   forget(finished: readonly string[]): Key[] {
     return finished.flatMap((order) => {
       const rows = rowsOfFrame(this.connectionId, order, this.inRow.get(order), this.overflow.get(order));
-      for (const known of [this.overflow, this.seenAt, this.loaded, this.admitted]) known.delete(order);
+      for (const known of [this.overflow, this.seen, this.loaded, this.admitted]) known.delete(order);
       return rows;
     });
   }
