@@ -3,9 +3,18 @@ import { hash, randomBytes } from 'node:crypto';
 const TIME_DIGITS = 9;
 const COUNTER_DIGITS = 3;
 let counter = 0;
+/** Asking for a few random bytes costs as much as asking for many, and every frame needs some. */
+let unused = Buffer.alloc(0);
+
+function random(length: number): Buffer {
+  if (unused.length < length) unused = randomBytes(length + 1024);
+  const bytes = unused.subarray(0, length);
+  unused = unused.subarray(length);
+  return bytes;
+}
 
 export function randomId(bytes = 16): string {
-  return randomBytes(bytes).toString('base64url');
+  return random(bytes).toString('base64url');
 }
 
 export function digest(data: string | Buffer): string {
@@ -25,7 +34,7 @@ export function timeOf(sortable: string): number {
 export function sortableId(): string {
   counter = (counter + 1) % 36 ** COUNTER_DIGITS;
   const count = counter.toString(36).padStart(COUNTER_DIGITS, '0');
-  return sortableTime(Date.now()) + count + randomBytes(5).toString('hex');
+  return sortableTime(Date.now()) + count + random(5).toString('hex');
 }
 
 /** The same ids, in order, each time that a batch's id is given. For `n` below 1,296. */
