@@ -11,6 +11,7 @@ declare module 'dynalite/db' {
       put: (key: string, value: unknown, done: Done) => void;
       del: (key: string, done: Done) => void;
     };
+    getTable: (name: string, doneOrChecksStatus: Done | boolean, ...done: Done[]) => void;
   }
   export function create(options: { path: string; createTableMs: number }): Store;
   export function itemSize(item: object): number;

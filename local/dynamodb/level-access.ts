@@ -3,7 +3,9 @@ import { setImmediate as nextPass } from 'node:timers/promises';
 import type { Change, Store } from 'dynalite/db';
 
 /** Reads at once, and writes a pass's changes together. A write is still answered only once it is in the files. */
-export function cutHandOffs({ db }: Store): void {
+export function cutHandOffs(store: Store): void {
+  const { db } = store;
+  const forgetTables = keepTables(store);
   let gathered: Change[] = [];
   let written: Promise<void> | undefined;
   const write = (change: Change, done: (error: unknown) => void): void => {
@@ -13,6 +15,7 @@ export function cutHandOffs({ db }: Store): void {
       [gathered, written] = [[], undefined];
       return db.batch(changes);
     });
+    if (change.key.startsWith('table~')) written.then(forgetTables, forgetTables);
     written.then(() => done(null), done);
   };
 
@@ -26,4 +29,20 @@ export function cutHandOffs({ db }: Store): void {
   };
   db.put = (key, value, done) => write({ type: 'put', key, value }, done);
   db.del = (key, done) => write({ type: 'del', key }, done);
+}
+
+/** Each call for items would read its table's definition afresh. Returns the way to forget those that were kept. */
+function keepTables(store: Store): () => void {
+  const { getTable } = store;
+  const tables = new Map<string, unknown>();
+  store.getTable = (name, done, ...rest) => {
+    // The other form is for calls that describe or change the table.
+    if (typeof done !== 'function') return getTable(name, done, ...rest);
+    if (tables.has(name)) return process.nextTick(done, null, tables.get(name));
+    getTable(name, (error, table) => {
+      if (!error) tables.set(name, table);
+      done(error, table);
+    });
+  };
+  return () => tables.clear();
 }
