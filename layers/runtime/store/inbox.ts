@@ -37,7 +37,7 @@ export interface Progress {
 }
 
 interface InboxRow extends Partial<Pick<Inbox, 'state' | 'lease' | 'arrivals' | 'overflows' | 'vigils'>> {
-  /** About how many bytes its frames take. Absent while the inbox is idle and empty. */
+  /** About how much of the frames' room is taken. Absent while the inbox is idle and empty. */
   readonly used?: number;
 }
 
@@ -45,8 +45,9 @@ const INBOX_ROW = 'core/inbox';
 /** Sorts after the inbox's row, so a query that sees an arrival counted also sees its frame. */
 const OVERFLOW = `${INBOX_ROW}/`;
 const FRAME = 'f:';
-/** What the state leaves of one write unit. */
+/** How the frames and the state share one write unit. A larger state takes from the frames' room. */
 const ROOM_BYTES = 450;
+const STATE_BYTES = 350;
 /** An idle inbox has room for one frame as large as a browser can send. */
 const IDLE_ROOM_BYTES = 32 * 1024;
 /** Waiting frames are read again and again, so a larger one is spilled. */
@@ -162,7 +163,8 @@ export function lookIn(rows: readonly (Key & { readonly frame?: Parked })[]): Lo
 
 /** Saves the holder's progress and renews its lease. Undefined when the lease was lost. */
 export function commit(id: string, lease: Lease, progress: Progress): Promise<Inbox | undefined> {
-  return save(id, lease.holder, progress, { lease, used: usedBy(progress.staying) });
+  const used = usedBy(progress.staying) + Math.max(progress.state.length - STATE_BYTES, 0);
+  return save(id, lease.holder, progress, { lease, used });
 }
 
 /** Saves the holder's progress and frees the lease. False when a frame has come since `arrivals` was read. */

@@ -5,9 +5,10 @@
 import { lazy } from '../platform/concurrency';
 import { HttpClient } from '../platform/http-client';
 import type { Reply } from '../platform/http-socket';
-import { MAX_ATTEMPTS, MAX_SOCKETS } from '../platform/sdk-options';
+import { Retries } from '../platform/retries';
+import { MAX_SOCKETS } from '../platform/sdk-options';
 import { createCallSigner, lambdaSigning, type CallSigner } from '../platform/signing';
-import { backOff } from '../platform/time';
+import { SECOND } from '../platform/time';
 import { fromItem, toItem, type Item } from './attribute-values';
 
 export type Operation = 'GetItem' | 'PutItem' | 'UpdateItem' | 'DeleteItem' | 'Query';
@@ -30,6 +31,8 @@ export interface Output<Row = Document> {
   readonly LastEvaluatedKey?: Row;
 }
 
+/** How long a throttled call goes on trying. Any longer, and the frames that wait would use up Lambda's quota. */
+export const PATIENCE_MS = 3 * SECOND;
 const THROTTLES = /^(ThrottlingException|ProvisionedThroughputExceededException|RequestLimitExceeded)$/;
 
 const signers: Partial<Record<Operation, CallSigner>> = {};
@@ -52,14 +55,15 @@ export const canCallDirectly = lazy(
 /** Takes, gives and throws what the document client does. */
 export async function callTable(operation: Operation, input: Input): Promise<Output> {
   const body = encode(input);
-  for (let attempt = 1; ; attempt++) {
+  const retries = new Retries(PATIENCE_MS);
+  for (;;) {
     const reply = await exchange(operation, body).catch((cause: unknown) => ({ cause }));
     if ('status' in reply && reply.status === 200) return decode(reply.text);
 
     const error = 'status' in reply ? toError(reply) : reply.cause;
-    const mayPass = !('status' in reply) || reply.status >= 500 || THROTTLES.test((error as Error).name);
-    if (!mayPass || attempt === MAX_ATTEMPTS) throw error;
-    await backOff(attempt);
+    const isThrottle = THROTTLES.test((error as Error).name);
+    const mayPass = isThrottle || !('status' in reply) || reply.status >= 500;
+    if (!mayPass || !(await retries.pauseAfter(isThrottle ? 'throttle' : 'failure'))) throw error;
   }
 }
 

@@ -12,12 +12,19 @@ import {
   type BatchWriteCommandInput,
 } from '@aws-sdk/lib-dynamodb';
 import { chunks, lazy, mapLimited } from '../platform/concurrency';
-import { SDK_OPTIONS } from '../platform/sdk-options';
+import { quickRetries, SDK_OPTIONS } from '../platform/sdk-options';
 import { backOff, SECOND } from '../platform/time';
 import { variable } from '../settings';
 import { toExpressions, type Clauses } from './expressions';
 import type { Key } from './keys';
-import { callTable, canCallDirectly, type Input, type Operation, type Output } from './table-call';
+import {
+  callTable,
+  canCallDirectly,
+  PATIENCE_MS,
+  type Input,
+  type Operation,
+  type Output,
+} from './table-call';
 
 /** Stamped on every row as `v`. A release that changes a row's shape must still read the earlier ones. */
 const FORMAT_VERSION = 1;
@@ -48,9 +55,12 @@ export interface Page<T> {
 export const WRITES_A_BATCH = 25;
 const MAX_BATCH_ATTEMPTS = 9;
 const client = lazy(() =>
-  DynamoDBDocumentClient.from(new DynamoDBClient(SDK_OPTIONS), {
-    marshallOptions: { removeUndefinedValues: true },
-  }),
+  DynamoDBDocumentClient.from(
+    new DynamoDBClient({ ...SDK_OPTIONS, retryStrategy: quickRetries(PATIENCE_MS) }),
+    {
+      marshallOptions: { removeUndefinedValues: true },
+    },
+  ),
 );
 const COMMANDS = {
   GetItem: GetCommand,
