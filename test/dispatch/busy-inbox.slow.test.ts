@@ -41,6 +41,14 @@ test.each([
   expect(left.filter((sk) => /^(queue|frame|core\/inbox)\//.test(sk))).toEqual([]);
 });
 
+test('a send runs although the page that held it cannot be removed', async () => {
+  const { socket, events } = await settledSocket();
+  await service.failTableCalls({ function: 'message', containing: 'DeleteRequest', error: 'denied' });
+  socket.send(...numbers(20).map((n) => invocation('Note', [n])));
+  expect(await events.first(20)).toEqual(numbers(20).map(String));
+  await until(async () => JSON.stringify(await service.logs()).includes('Could not drain an inbox'));
+});
+
 test('a long queue passes to the worker whole, with its large calls and its cancels', async () => {
   const { socket, events } = await settledSocket();
   const values = numbers(20).map((n) => `${n}`.repeat(n % 5 === 0 ? 5000 : 1));

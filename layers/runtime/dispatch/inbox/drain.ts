@@ -14,7 +14,7 @@ import { readyAt } from './order';
 import type { Hold } from './park';
 import { purge, retire } from './purge';
 import type { InboxState, Task } from './state';
-import { prepare, reportInterrupted } from './tasks';
+import { prepare, reportInterrupted, type PreparedTask } from './tasks';
 
 /** How often the inbox is read while a method runs, so that cancels and answers do not wait for it. */
 const LOOK_EVERY_MS = 250;
@@ -100,6 +100,7 @@ export class Drain {
     state.running = undefined;
 
     for (;;) {
+      if (!this.turn) await this.inbox.giveWay(this.handOverAt);
       const { admitted, nextAt } = await this.admit(caller);
       const task = this.turn ? undefined : state.queue[0];
       const hasWork = task !== undefined || nextAt !== undefined;
@@ -153,13 +154,17 @@ export class Drain {
   }
 
   private async start(caller: Caller, task: Task): Promise<void> {
-    const { running, run } = prepare(caller, this.state, task);
+    const prepared = prepare(caller, this.state, task);
     this.state.queue.shift();
-    this.state.running = running;
+    this.state.running = prepared.running;
     // Connecting begins by recording the handshake, which marks it as started just as well.
-    if (task.kind !== 'connect') await this.commit(caller);
-    this.hasStartedTask = true;
+    if (task.kind === 'connect') this.launch(task, prepared);
+    else await this.commit(caller, () => this.launch(task, prepared));
+  }
 
+  /** Nothing that can fail may come between a task's mark and this, or the task would never run. */
+  private launch(task: Task, { running, run }: PreparedTask): void {
+    this.hasStartedTask = true;
     const abort = new AbortController();
     if (task.kind === 'invoke' && task.cancelled) abort.abort(new Stopped('cancelled'));
     this.turn = new Promise((giveUpTurn) => {
@@ -204,8 +209,8 @@ export class Drain {
       this.caller.connection = connection;
   }
 
-  private async commit(caller: Caller): Promise<void> {
-    await this.inbox.commit();
+  private async commit(caller: Caller, onStored?: () => void): Promise<void> {
+    await this.inbox.commit(onStored);
     if (Date.now() - this.acked.at > SECOND) await this.acknowledge(caller);
   }
 

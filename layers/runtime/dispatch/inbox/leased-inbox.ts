@@ -1,6 +1,7 @@
 /** An inbox as its lease holder has it: what it has read, what it has changed, and how that is stored again. */
 import type { HubDescription } from '../../hub/manifest';
 import { chunks } from '../../platform/concurrency';
+import { SECOND, sleepUntil } from '../../platform/time';
 import type { DetailedConnection } from '../../store/connection-details';
 import { removeRows } from '../../store/outbox';
 import { commit, look, release, type Inbox, type Progress } from '../../store/inbox';
@@ -11,6 +12,9 @@ import { ParkedFrames } from './parked-frames';
 import { QueuePages } from './queue-pages';
 import { Repeats } from './repeats';
 import { parseState, type InboxState, type Span } from './state';
+
+/** After a call that took over `slowMs`, a holder that gives way rests `times` as long, and `mostMs` in all. */
+const GIVING_WAY = { slowMs: 100, times: 4, mostMs: 5 * SECOND };
 
 export class LeaseLost extends Error {}
 
@@ -28,6 +32,8 @@ export class LeasedInbox {
   private readonly queue: QueuePages;
   private view: Inbox;
   private vigilEndsAt = 0;
+  /** How long the last look or commit took, and whether it showed that frames are still overflowing. */
+  private lastCall = { ms: 0, overflows: 0, isCrowded: false };
 
   constructor(
     private readonly hub: HubDescription,
@@ -71,19 +77,35 @@ export class LeasedInbox {
     const { connection, inbox } = await look(this.id);
     if (inbox.lease?.holder !== this.hold.holder) throw new LeaseLost();
     this.see(inbox, at);
+    this.noteCall(inbox, at);
     return connection;
   }
 
-  /** Stores the state, and renews the lease. */
-  async commit(): Promise<void> {
+  /** Stores the state, and renews the lease. `onStored` comes before the tidying, which may be slow or fail. */
+  async commit(onStored?: () => void): Promise<void> {
     const progress = await this.progress();
     const at = Date.now();
     const inbox = await commit(this.id, inboxLease(this.hub, this.hold.holder), progress);
     if (!inbox) throw new LeaseLost();
+    this.noteCall(inbox, at);
+    onStored?.();
     await this.tidy(progress);
     // The write's answer shows the inbox's row, but not what has overflowed since the last look.
     if (inbox.overflows === this.view.overflows && !this.isKeepingVigil) this.see(inbox, at);
     else this.frames.see(inbox, false);
+  }
+
+  /**
+   * Leaves a slow table to the crowd that is still arriving. A frame that cannot be parked ends its connection,
+   * while one that has been parked can wait.
+   */
+  async giveWay(latest: number): Promise<void> {
+    const { slowMs, times, mostMs } = GIVING_WAY;
+    const until = Math.min(Date.now() + mostMs, latest);
+    while (this.lastCall.isCrowded && this.lastCall.ms > slowMs && Date.now() < until) {
+      await sleepUntil(Math.min(Date.now() + times * this.lastCall.ms, until));
+      await this.commit();
+    }
   }
 
   /** False when a frame has come since the last view. */
@@ -95,6 +117,11 @@ export class LeasedInbox {
     if (!(await release(this.id, this.hold.holder, progress, arrivals))) return false;
     await this.tidy(progress);
     return true;
+  }
+
+  private noteCall({ overflows }: Inbox, startedAt: number): void {
+    const isCrowded = this.isKeepingVigil || overflows !== this.lastCall.overflows;
+    this.lastCall = { ms: Date.now() - startedAt, overflows, isCrowded };
   }
 
   private see(inbox: Inbox, at: number): void {

@@ -21,7 +21,7 @@ interface Turn {
   readonly giveUpTurn: () => void;
 }
 
-interface PreparedTask {
+export interface PreparedTask {
   /** What to store while it runs. */
   readonly running: NonNullable<InboxState['running']>;
   readonly run: (turn: Turn) => Promise<void>;
