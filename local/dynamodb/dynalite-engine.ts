@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { create, type Store } from 'dynalite/db';
 import conditionParser from 'dynalite/db/conditionParser';
+import projectionParser from 'dynalite/db/projectionParser';
 import updateParser from 'dynalite/db/updateParser';
 import { checkTypes, checkValidations, toLowerFirst, type Validation } from 'dynalite/validations';
 import { Engine, type Answer } from './engine';
@@ -22,7 +23,7 @@ const OPERATIONS = [
 ];
 const UNKNOWN = { status: 400, output: { __type: 'com.amazon.coral.service#UnknownOperationException' } };
 
-for (const parser of [conditionParser, updateParser]) parser.parse = cached(parser.parse);
+for (const parser of [conditionParser, projectionParser, updateParser]) parser.parse = cached(parser.parse);
 
 /** dynalite's checks and actions, on disk. Its own server would only repeat what ours has done. */
 export class DynaliteEngine extends Engine {

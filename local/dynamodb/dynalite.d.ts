@@ -49,3 +49,7 @@ declare module 'dynalite/db/updateParser' {
 declare module 'dynalite/db/conditionParser' {
   export { default } from 'dynalite/db/updateParser';
 }
+
+declare module 'dynalite/db/projectionParser' {
+  export { default } from 'dynalite/db/updateParser';
+}

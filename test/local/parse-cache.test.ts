@@ -1,5 +1,6 @@
 import conditionParser from 'dynalite/db/conditionParser';
 import { compare } from 'dynalite/db';
+import projectionParser from 'dynalite/db/projectionParser';
 import updateParser from 'dynalite/db/updateParser';
 import fc from 'fast-check';
 import { cached } from '../../local/dynamodb/parse-cache';
@@ -23,6 +24,7 @@ const UPDATES = [
   'ADD #a :x DELETE #b :y',
   'REMOVE #a[0], #b',
 ];
+const PROJECTIONS = ['#a, #b', 'lease, #a', '#a.#b, #b[0]', '#a, #missing'];
 const name = fc.constantFrom('lease', 'used', 'f:1', 'f:2', '#b', '');
 const value = fc
   .constantFrom(
@@ -44,6 +46,7 @@ function outcomeOf(parse, { expression, attrNames, attrVals }) {
 
 test.each([
   ['a condition', conditionParser, CONDITIONS],
+  ['a projection', projectionParser, PROJECTIONS],
   ['an update', updateParser, UPDATES],
 ])(
   '%s is accepted or refused as dynalite would, whatever was parsed before',
