@@ -1,5 +1,7 @@
 import { LIMITS } from '../limits';
 import { mapLimited } from '../platform/concurrency';
+import { Recent } from '../platform/recent';
+import { MINUTE } from '../platform/time';
 import type { Recipients } from '../recipients';
 import { getMembers, readAudience, type AudiencePage, type Member } from '../store/audiences';
 import { partitions } from '../store/keys';
@@ -14,6 +16,11 @@ export interface Found {
   readonly members?: Member[];
   readonly queued: readonly QueuedSend[];
 }
+
+/** Posting to this many takes about as long as reading the rest of an audience. */
+const FRONT = 128;
+/** The audiences that were last found large enough to be read in two parts, yet small enough not to queue. */
+const middling = new Recent<true>(10 * MINUTE);
 
 /** Finds the members for sends that go together, and reads each audience once however many of them name it. */
 export class AudienceReader {
@@ -50,6 +57,13 @@ export class AudienceReader {
     return { members: [...members.values()], queued };
   }
 
+  /** The first members, who need not wait for the rest to be read. Call `find` at once after it. */
+  async readFront(audience: string): Promise<Member[]> {
+    const front = await readAudience(audience, { limit: FRONT });
+    this.pages.set(audience, readEnough(audience, front));
+    return front.queued.length === 0 ? front.rows : [];
+  }
+
   private read(audience: string): Promise<AudiencePage> {
     const page = this.pages.get(audience) ?? readEnough(audience);
     this.pages.set(audience, page);
@@ -61,6 +75,11 @@ export class AudienceReader {
     const unknown = [...ids].filter((id) => !this.known.has(id));
     return new Map((await getMembers(partitions.all(this.hub), unknown)).map((row) => [row.id, row]));
   }
+}
+
+/** Whether an audience probably has members beyond its front, and no sends to it will have to queue. */
+export function wasMiddling(audience: string): boolean {
+  return middling.get(audience) ?? false;
 }
 
 export function audiencesFor(hub: string, { kind, names }: Recipients): string[] {
@@ -77,12 +96,14 @@ export function audiencesFor(hub: string, { kind, names }: Recipients): string[]
 }
 
 /** Reads until it is plain whether a send must queue. Only the markers of dead letters make that a second call. */
-async function readEnough(audience: string): Promise<AudiencePage> {
+async function readEnough(audience: string, front?: AudiencePage): Promise<AudiencePage> {
   const limit = LIMITS.inlineAudience + 1;
-  let page = await readAudience(audience, { limit });
+  let page = front ?? (await readAudience(audience, { limit }));
   while (page.next !== undefined && page.queued.length === 0 && page.rows.length < limit) {
     const more = await readAudience(audience, { limit, after: page.next });
     page = { ...more, rows: [...page.rows, ...more.rows] };
   }
+  const { length } = page.rows;
+  middling.set(audience, (page.queued.length === 0 && length > 2 * FRONT && length < limit) || undefined);
   return page;
 }

@@ -3,6 +3,7 @@ import { LIMITS } from '../limits';
 import type { HubMessage, ProtocolName } from '../protocol/messages';
 import { PROTOCOLS } from '../protocol/protocols';
 import type { Address } from '../store/audiences';
+import { BUNDLE_BYTES } from '../wire/bundles';
 
 /** One message, encoded at most once for each protocol. */
 export type Payload = (protocol: ProtocolName) => Buffer;
@@ -23,6 +24,15 @@ export function checkSizeFor(addresses: readonly Address[], payload: Payload): v
 /** Checks and encodes a message that is kept for recipients yet unknown. */
 export function recordsForAnyone(payload: Payload): Records<Buffer> {
   return { json: checkSize(payload('json'), false), messagepack: checkSize(payload('messagepack'), true) };
+}
+
+/** Whether these messages are so small that no recipient can refuse them, and each gets them in one post. */
+export function fitOnePostToAnyone(payloads: readonly Payload[]): boolean {
+  try {
+    return payloads.map(recordsForAnyone).reduce((sum, { json }) => sum + json.length, 0) <= BUNDLE_BYTES;
+  } catch {
+    return false;
+  }
 }
 
 function checkSize(record: Buffer, mayBeLarge: boolean): Buffer {

@@ -1,11 +1,11 @@
 /** Turns recipients into members: at once for a small audience, and through the fan-out queue for a large one. */
 import type { SendResult } from '../clients';
-import { mapLimited } from '../platform/concurrency';
+import { mapLimited, together } from '../platform/concurrency';
 import type { Recipients } from '../recipients';
 import { BUNDLE_BYTES, runsThatFit } from '../wire/bundles';
-import { AudienceReader, audiencesFor, type Found, type KnownMembers } from './audience-reader';
+import { AudienceReader, audiencesFor, wasMiddling, type Found, type KnownMembers } from './audience-reader';
 import { queueFanOut, sendAction } from './fan-out/jobs';
-import { checkSizeFor, recordsForAnyone, type Payload } from './payload';
+import { checkSizeFor, fitOnePostToAnyone, recordsForAnyone, type Payload } from './payload';
 import { forSend } from './refused-send';
 import { closeMembers, sendToMembers } from './to-members';
 
@@ -15,6 +15,7 @@ export interface Send {
 }
 
 type Plan = Send & Found;
+type Result = Omit<SendResult, 'id'>;
 
 /** Sends that go together make about this many posts before they reply. The rest of them are queued. */
 const INLINE_POSTS = 5000;
@@ -24,12 +25,38 @@ export async function sendToRecipients(
   hub: string,
   sends: readonly Send[],
   known?: KnownMembers,
-): Promise<Omit<SendResult, 'id'>[]> {
+): Promise<Result[]> {
   const reader = new AudienceReader(
     hub,
     sends.map(({ to }) => to),
     known,
   );
+  const audience = audienceToStartEarly(hub, sends);
+  const front = audience === undefined ? [] : await reader.readFront(audience);
+  if (front.length === 0) return sendWhenRead(hub, sends, reader);
+
+  const toFront = sends.map(({ to, payload }) => ({
+    members: front.filter(({ id }) => !to.excluded.includes(id)),
+    payload,
+  }));
+  const ids = front.map(({ id }) => id);
+  const toRest = sends.map(({ to, payload }) => ({
+    to: { ...to, excluded: [...to.excluded, ...ids] },
+    payload,
+  }));
+  const [early, results] = await together(sendToMembers(toFront), sendWhenRead(hub, toRest, reader));
+  return results.map(({ sent, queued }, n) => ({ sent: queued ? 0 : sent + early[n]!, queued }));
+}
+
+/** The one audience of these sends, if posting may begin before all of it has been read and checked. */
+function audienceToStartEarly(hub: string, sends: readonly Send[]): string | undefined {
+  const [audience, ...others] = new Set(sends.flatMap(({ to }) => audiencesFor(hub, to)));
+  if (audience === undefined || others.length > 0 || !wasMiddling(audience)) return undefined;
+  const isForAll = sends.every(({ to }) => audiencesFor(hub, to).length > 0);
+  return isForAll && fitOnePostToAnyone(sends.map(({ payload }) => payload)) ? audience : undefined;
+}
+
+async function sendWhenRead(hub: string, sends: readonly Send[], reader: AudienceReader): Promise<Result[]> {
   const found = await mapLimited([...sends.entries()], ([n, send]) =>
     forSend(n, async () => ({ ...send, ...(await reader.find(send.to)) })),
   );
