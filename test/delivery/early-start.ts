@@ -1,5 +1,7 @@
 // Sends to an audience of a few hundred, which begin while it is still being read.
+import { sortableId } from '../../layers/runtime/platform/ids';
 import { connect, record } from '../support/clients';
+import { numbers } from '../support/numbers';
 import { callApi, publish, sendPath } from '../support/publish';
 import { uniqueName } from '../support/tokens';
 import { until } from '../support/until';
@@ -48,6 +50,23 @@ export function earlyStartTests(service) {
     expect(await toldSoFar()).toEqual([]);
     await service.clearFaults();
     await until(() => fanOutIsIdle(service), { timeoutMs: 90_000, everyMs: 100 });
+  });
+
+  test('it is refused when the queue has filled since', async () => {
+    const { group } = await knownGroup();
+    const expires = Math.floor(Date.now() / 1000) + 600;
+    const mark = (id) => ({
+      sk: `!queued/${id}`,
+      jobs: new Set([`${id}0`]),
+      line: 'busy',
+      to: 'busy',
+      expires,
+    });
+    await Promise.all(
+      numbers(1000).map(() => service.putRow({ pk: audienceOf(group), ...mark(sortableId()) })),
+    );
+    const { body } = await callApi(service, 'POST', sendPath({ group }), { json: { target: 'Told' } });
+    expect(body.code).toBe('TooManyQueuedSends');
   });
 
   test('when it has grown past 1,000 since, the rest is queued and each still gets it once', async () => {

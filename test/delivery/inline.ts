@@ -42,7 +42,7 @@ export function inlineTests(service) {
   });
 
   test.each([
-    ['append', '"waiting","#n5":"signals"', 0],
+    ['append', '"inlinedAt"', 0],
     ['release that joins them', '"unacked"', 1],
   ])(
     'they are sent and replayed once although their %s loses its reply',
@@ -59,6 +59,15 @@ export function inlineTests(service) {
       }
     },
   );
+
+  test('one that is older than the last is not kept inline, where a repeat would not show', async () => {
+    const { socket, connection, tell } = await countingSocket();
+    const outbox = (await rowsOf(service, connection)).find(({ sk }) => sk === 'outbox');
+    await service.putRow({ ...outbox, inlinedAt: Date.now() + 60_000 });
+    await tell('older');
+    expect(await socket.next()).toMatchObject({ arguments: ['older'] });
+    expect(await messageRowsOf(connection)).toHaveLength(1);
+  });
 
   test('those of several senders at once each arrive once', async () => {
     const client = await connect(service, { stateful: true });

@@ -60,8 +60,10 @@ export class AudienceReader {
   /** The first members, who need not wait for the rest to be read. Call `find` at once after it. */
   async readFront(audience: string): Promise<Member[]> {
     const front = await readAudience(audience, { limit: FRONT });
+    // The front may not hold all the markers, so `find` must then start again.
+    if (front.queued.length > 0) return [];
     this.pages.set(audience, readEnough(audience, front));
-    return front.queued.length === 0 ? front.rows : [];
+    return front.rows;
   }
 
   private read(audience: string): Promise<AudiencePage> {

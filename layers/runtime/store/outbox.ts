@@ -3,21 +3,12 @@
  * messages, and a row for each that is not inline. Anyone may append; one reader at a time takes them off the list, in order.
  */
 import { mapLimited } from '../platform/concurrency';
+import { timeOf } from '../platform/ids';
 import { Recent } from '../platform/recent';
 import { reportServiceError } from '../platform/telemetry';
 import { SECOND } from '../platform/time';
 import { ROW_LIFETIME_MS } from './connections';
-import {
-  absent,
-  alive,
-  atMost,
-  both,
-  either,
-  equals,
-  present,
-  type Clauses,
-  type Condition,
-} from './expressions';
+import { absent, alive, atMost, both, either, equals, present, type Clauses } from './expressions';
 import { connectionKey, type Key } from './keys';
 import { heldBy, type Lease } from './leases';
 import {
@@ -47,6 +38,8 @@ export interface Outbox {
   readonly lease?: Lease & { readonly entry?: string };
   /** The last holder left nothing to post, so the entry that takes the lease next is the next in number. */
   readonly isCaughtUp?: true;
+  /** When the newest inline entry was made. */
+  readonly inlinedAt?: number;
   /** The end of a lease that the clock has been told to look at. */
   readonly watchedUntil?: number;
   /** Counts every change that the lease holder must act on. */
@@ -153,21 +146,26 @@ async function appendInline(
   lease: Lease,
 ): Promise<Appended | undefined> {
   const entry = inlineEntry(bytes, count);
-  // A missing row shows that an entry was listed twice. With no row, only holding the lease makes a retry safe.
-  const takesLease = either(both(present('isCaughtUp'), absent('lease')), heldBy(lease.holder));
-  return entry === undefined ? undefined : list(id, entry, lease, takesLease);
+  if (entry === undefined) return undefined;
+  // A missing row shows that an entry was listed twice. One with no row must take the lease, so that nobody acts
+  // before its retry, and be the newest, in case an attempt that was given up on lands late.
+  const [inlinedAt, isRetry] = [timeOf(entry), heldBy(lease.holder)];
+  const isIdle = either(both(present('isCaughtUp'), absent('lease')), isRetry);
+  const isNewest = either(absent('inlinedAt'), atMost('inlinedAt', inlinedAt - 1), isRetry);
+  return list(id, entry, lease, { set: { inlinedAt }, when: [isIdle, isNewest] });
 }
 
 async function list(
   id: string,
   entry: string,
   lease?: Lease,
-  when?: Condition,
+  { set, when = [] }: Clauses = {},
 ): Promise<Appended | undefined> {
   const outbox = await table.update<Outbox>(keyOf(id), {
+    set,
     add: { waiting: new Set([entry]), signals: 1 },
     initial: lease && { lease: { ...lease, entry: idOf(entry) } },
-    when: [alive, absent('closed'), when],
+    when: [alive, absent('closed'), ...when],
   });
   return outbox && { outbox, entry };
 }

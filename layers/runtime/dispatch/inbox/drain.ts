@@ -8,6 +8,7 @@ import { Caller } from '../caller';
 import { Stopped } from '../stopped';
 import type { LoadedHub } from '../../hub/catalog';
 import { VIGIL_MS } from './crowds';
+import { GivingWay } from './giving-way';
 import { LeasedInbox, LeaseLost } from './leased-inbox';
 import { acknowledge, admitReady, type Round } from './intake';
 import { readyAt } from './order';
@@ -99,8 +100,9 @@ export class Drain {
     if (state.running) await reportInterrupted(caller, state.running);
     state.running = undefined;
 
+    const givingWay = new GivingWay(this.inbox);
     for (;;) {
-      if (!this.turn) await this.inbox.giveWay(this.handOverAt);
+      if (!this.turn && (await givingWay.ifNeeded(this.handOverAt))) await this.look();
       const { admitted, nextAt } = await this.admit(caller);
       const task = this.turn ? undefined : state.queue[0];
       const hasWork = task !== undefined || nextAt !== undefined;

@@ -1,7 +1,6 @@
 /** An inbox as its lease holder has it: what it has read, what it has changed, and how that is stored again. */
 import type { HubDescription } from '../../hub/manifest';
 import { chunks } from '../../platform/concurrency';
-import { SECOND, sleepUntil } from '../../platform/time';
 import type { DetailedConnection } from '../../store/connection-details';
 import { removeRows } from '../../store/outbox';
 import { commit, look, release, type Inbox, type Progress } from '../../store/inbox';
@@ -12,9 +11,6 @@ import { ParkedFrames } from './parked-frames';
 import { QueuePages } from './queue-pages';
 import { Repeats } from './repeats';
 import { parseState, type InboxState, type Span } from './state';
-
-/** After a call that took over `slowMs`, a holder that gives way rests `times` as long, and `mostMs` in all. */
-const GIVING_WAY = { slowMs: 100, times: 4, mostMs: 5 * SECOND };
 
 export class LeaseLost extends Error {}
 
@@ -28,12 +24,12 @@ export class LeasedInbox {
   readonly repeats: Repeats;
   /** Every frame that was parked before this time has been seen. */
   viewedAt = 0;
+  /** How long the last look or commit took, and whether it showed that frames are still overflowing. */
+  lastCall = { ms: 0, overflows: 0, isCrowded: false };
 
   private readonly queue: QueuePages;
   private view: Inbox;
   private vigilEndsAt = 0;
-  /** How long the last look or commit took, and whether it showed that frames are still overflowing. */
-  private lastCall = { ms: 0, overflows: 0, isCrowded: false };
 
   constructor(
     private readonly hub: HubDescription,
@@ -93,19 +89,6 @@ export class LeasedInbox {
     // The write's answer shows the inbox's row, but not what has overflowed since the last look.
     if (inbox.overflows === this.view.overflows && !this.isKeepingVigil) this.see(inbox, at);
     else this.frames.see(inbox, false);
-  }
-
-  /**
-   * Leaves a slow table to the crowd that is still arriving. A frame that cannot be parked ends its connection,
-   * while one that has been parked can wait.
-   */
-  async giveWay(latest: number): Promise<void> {
-    const { slowMs, times, mostMs } = GIVING_WAY;
-    const until = Math.min(Date.now() + mostMs, latest);
-    while (this.lastCall.isCrowded && this.lastCall.ms > slowMs && Date.now() < until) {
-      await sleepUntil(Math.min(Date.now() + times * this.lastCall.ms, until));
-      await this.commit();
-    }
   }
 
   /** False when a frame has come since the last view. */
