@@ -28,6 +28,8 @@ export function joinCrowd(connectionId: string): Crowd {
 /** What this instance has lately seen of one connection's frames. */
 export class Crowd {
   private hasBacklog = false;
+  /** When the oldest try at the inbox's row that has had no answer began. */
+  private unansweredSince?: number;
   private arrivals: number[] = [];
   private askedAt = 0;
   private vigilEndsAt = 0;
@@ -36,14 +38,19 @@ export class Crowd {
     this.arrivals = [Date.now(), ...this.arrivals.slice(0, RAPID.frames - 1)];
   }
 
-  /** After a try at the inbox's row. While the table is slow, a row that has begun to fill will soon be full. */
-  noteAttempt(inbox: Inbox | undefined, startedAt: number): void {
+  /** Learns from a try at the inbox's row. While the table is slow, a row that has begun to fill will soon be full. */
+  async tryRow(park: () => Promise<Inbox | undefined>): Promise<Inbox | undefined> {
+    const startedAt = Date.now();
+    this.unansweredSince ??= startedAt;
+    const inbox = await park().finally(() => (this.unansweredSince = undefined));
     this.hasBacklog = !inbox || (inbox.frames.size > 1 && isSlowSince(startedAt));
+    return inbox;
   }
 
   get isDense(): boolean {
     const [newest = 0] = this.arrivals;
-    return this.hasBacklog && newest - (this.arrivals[RAPID.frames - 1] ?? 0) <= RAPID.withinMs;
+    const isPilingUp = this.hasBacklog || isSlowSince(this.unansweredSince ?? Infinity);
+    return isPilingUp && newest - (this.arrivals[RAPID.frames - 1] ?? 0) <= RAPID.withinMs;
   }
 
   /** Whether the holder is sure to find a frame that has been stored by now. */

@@ -64,9 +64,7 @@ async function park(id: string, order: string, bytes: Buffer, lease: Lease): Pro
   const crowd = order === END ? new Crowd() : joinCrowd(id);
   const triesRow = !crowd.isDense && !crowd.hasVigil;
   if (triesRow) {
-    const startedAt = Date.now();
-    const inbox = await parkInRow(id, order, bytes, lease);
-    crowd.noteAttempt(inbox, startedAt);
+    const inbox = await crowd.tryRow(() => parkInRow(id, order, bytes, lease));
     if (inbox) return inbox;
   }
 
